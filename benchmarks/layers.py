@@ -1,4 +1,4 @@
-"""What backends/fast earns: python benchmarks/layers.py
+"""What gbflow_edu/fast earns: python benchmarks/layers.py
 
 Each shortcut is timed beside the plain way to the same solver, with the same settings: CVXPY for a cone
 program, and CasADi's own derivatives for Ipopt. The time is CPU time, to state the model and solve it.
@@ -17,7 +17,7 @@ from scipy import sparse
 import gbflow_edu as gb
 from gbflow_edu import backends
 from gbflow_edu.backends.base import Backend, Outcome, sides
-from gbflow_edu.backends.fast.casadi import Casadi
+from gbflow_edu.fast.casadi import Casadi
 from gbflow_edu.models.options import Options
 from gbflow_edu.network.grid import Grid
 

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import diagnosis, fast, hooks
 from .errors import CaseError, CaseWarning, Infeasible, SolveError
 from .moved import add_old_paths
 from .network import Network
@@ -17,11 +18,11 @@ if TYPE_CHECKING:
     from .decisions.switches import Switches
     from .decisions.taps import Taps
     from .models.battery import Battery
-    from .physics.powerflow import PowerFlow
+    from .powerflow.result import PowerFlow
+    from .powerflow.setpoints import power_flow
     from .solving.problem import Problem, prepare, solve
     from .solving.recovery import recover
     from .solving.schedule import Schedule, schedule
-    from .solving.setpoints import power_flow
     from .solving.solution import Solution, compare
     from .studies import sweep
     from .studies.profiles import over_time
@@ -62,8 +63,8 @@ __all__ = [
 
 # Imported on first use, so that importing the package costs little more than importing pandas.
 _HOMES = {
-    "physics.powerflow": ("PowerFlow",),
-    "solving.setpoints": ("power_flow",),
+    "powerflow.result": ("PowerFlow",),
+    "powerflow.setpoints": ("power_flow",),
     "cases": ("load_case",),
     "solving.problem": ("Problem", "prepare", "solve"),
     "solving.recovery": ("recover",),
@@ -83,6 +84,7 @@ _HOMES = {
 }
 _PUBLIC_MODULES = ("equations", "exercises", "formats", "labs", "plots")
 add_old_paths(__name__)
+hooks.shortcut, hooks.diagnose = fast.backend, diagnosis.explain
 
 
 def __getattr__(name: str) -> Any:

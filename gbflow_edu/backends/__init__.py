@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from .. import hooks
 from ..moved import add_old_paths
 from .base import Backend, Outcome, Solver
 
 __all__ = ["Backend", "Outcome", "Solver", "create"]
-add_old_paths(__name__)
 add_old_paths(__name__)
 
 
@@ -16,21 +16,15 @@ def create(
     """Each solver's library is imported here, when first used.
 
     With ``units`` the model is open: a user may read and change it, and it shows each quantity named there
-    multiplied by that factor. A ``general`` one takes any equation that CVXPY can see to be convex. Any other
-    may be ``reduced``, for a first pass.
+    multiplied by that factor. A ``general`` one has equations of the user's own. A shortcut may make a
+    ``reduced`` model, for a first pass.
     """
-    if solver == "ipopt":
-        from .fast.casadi import Casadi
-
-        return Casadi(reduced)
-    if solver == "pyomo":
+    if units is None and hooks.shortcut and (faster := hooks.shortcut(solver, general, reduced)):
+        return faster
+    if solver in ("ipopt", "pyomo"):
         from .pyomo import Pyomo
 
         return Pyomo(units)
-    if general or units is not None:
-        from .cvxpy import Cvxpy
+    from .cvxpy import Cvxpy
 
-        return Cvxpy(solver, units)
-    from .fast.conic import Conic
-
-    return Conic(solver, reduced)
+    return Cvxpy(solver, units)

@@ -67,11 +67,11 @@ class Backend(ABC):
     @abstractmethod
     def minimise(self, objective: Any, scale: float) -> None: ...
 
-    @abstractmethod
-    def total(self, vector: Any) -> Any: ...
+    def total(self, vector: Any) -> Any:
+        return np.sum(vector)
 
-    @abstractmethod
-    def product(self, matrix: Any, vector: Any) -> Any: ...
+    def product(self, matrix: Any, vector: Any) -> Any:
+        return matrix @ vector
 
     def sin_cos(self, angle: Any) -> tuple[Any, Any]:
         return np.sin(angle), np.cos(angle)

@@ -36,12 +36,6 @@ class Checker(Backend):
     def minimise(self, objective: Any, scale: float) -> None:
         """Any objective will do."""
 
-    def total(self, vector: Any) -> Any:
-        return np.sum(vector)
-
-    def product(self, matrix: Any, vector: Any) -> Any:
-        return matrix @ vector
-
     def _record(self, name: str, excess: np.ndarray, size: Any) -> None:
         worst = float((excess / np.maximum(1, abs(size))).max(initial=0))
         self.violations[name] = np.inf if np.isnan(worst) else worst

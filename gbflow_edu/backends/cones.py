@@ -23,7 +23,6 @@ ATTEMPTS: dict[str, list[dict[str, Any]]] = {
     "ecos": [{"max_iters": 200}, {"max_iters": 200, "feastol": 3e-7, "abstol": 1e-6, "reltol": 1e-6}],
     "scs": [{"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iters": 500_000}],
 }
-FIRST_PASS = {"clarabel": {"iterative_refinement_enable": False, "direct_solve_method": "qdldl"}}
 _FINER = {
     "clarabel": dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], 1e-11)
     | {"iterative_refinement_enable": True},

@@ -23,7 +23,6 @@ from .writer import save_case
 
 __all__ = ["load_case", "save_case", "stock_cases"]
 add_old_paths(__name__)
-add_old_paths(__name__)
 
 
 _TABLES = (".csv", ".tsv", ".dat", ".xlsx", ".xlsm")

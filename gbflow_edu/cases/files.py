@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import CaseError
 from ..network import Network
-from ..network.network import with_notes, with_places
+from ..network.network import replaced
 from . import limits
 from .convert import fault_fields, to_network
 from .interpreter import Interpreter
@@ -56,7 +56,7 @@ def with_encoding_note(network: Network, guessed: bool) -> Network:
     """Only names depend on the encoding."""
     if not guessed or "".join(network.buses["name"]).isascii():
         return network
-    return with_notes(network, [_GUESSED])
+    return replaced(network, notes=(*network.notes, _GUESSED))
 
 
 def read_m(path: Path) -> Network:
@@ -81,7 +81,7 @@ def read_m(path: Path) -> Network:
         message: _place(path, text, interpreter.offsets(field, row))
         for message, field, row in fault_fields(network)
     }
-    return with_places(network, places)
+    return replaced(network, _places=places)
 
 
 def _located(path: Path, text: str, offsets: list[int], error: Exception) -> CaseError:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..equations import Branch
-from ..physics.powerflow import PowerFlow
+from ..powerflow.result import PowerFlow
 from ..solving.solution import Solution
 
 

@@ -32,7 +32,7 @@ class Reading(NamedTuple):
     va: np.ndarray
     flows: Flows
     branch: eq.Branch  # with what the gaps (41) and (42) need
-    figures: Mapping[str, Any] = {}  # further fields of the Solution
+    rank_gap: float | None = None  # of a semidefinite model
 
 
 class Formulation(ABC):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..equations import Bounds
 from ..network import Network
-from ..network.grid import Grid
+from ..network.grid import Grid, typical_capacity
 
 #: The power of the base in each quantity that an open model or an equation shows.
 DIMENSIONS = {
@@ -28,8 +28,7 @@ def fitted_grid(network: Network, storage_mw: Sequence[float] = ()) -> Grid:
     flexible = np.nansum(abs(grid.bus["pd_max_mw"])) / grid.base
     if grid.base >= 100 or not (flexible or any(storage_mw) or (grid.pmin < 0).any()):
         return grid
-    impedance = np.hypot(grid.R, grid.X)[~grid.switch]
-    carried = 0.1 / np.median(impedance) if impedance.size else 100 / grid.base
+    carried = typical_capacity(np.hypot(grid.R, grid.X), grid.base) / grid.base
     stores = np.divide(storage_mw, grid.base)
     gives, takes = (
         np.clip(np.nan_to_num([*limits, *stores]), 0, carried)

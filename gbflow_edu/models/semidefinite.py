@@ -66,7 +66,7 @@ class SemidefiniteRelaxation(Relaxed):
             real, imaginary = self._entries(*_every_pair(np.array(clique)))
             *_, second, first = np.linalg.eigvalsh((real + 1j * imaginary).reshape(len(clique), -1))
             worst = max(worst, float(second / first))
-        return reading._replace(figures={"rank_gap": worst})
+        return reading._replace(rank_gap=worst)
 
     def _places(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         ends = zip(np.minimum(i, j).tolist(), np.maximum(i, j).tolist(), strict=True)

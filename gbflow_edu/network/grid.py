@@ -149,8 +149,7 @@ class Grid:
         )
         powers = powers[(powers > 0) & np.isfinite(powers)]
         if not powers.size:  # Nothing must flow, so go by what the branches could carry.
-            impedance = np.hypot(branch["r_pu"], branch["x_pu"])
-            powers = np.array([0.1 * given / np.median(impedance[impedance > 0]) if impedance.any() else 100])
+            powers = np.array([typical_capacity(np.hypot(branch["r_pu"], branch["x_pu"]), given)])
         return float(10 ** np.floor(np.log10(min(powers.sum(), max(100, powers.mean()))) + 1e-9))
 
     @cached_property
@@ -203,3 +202,8 @@ class Grid:
 
     def describe_branch(self, row: int) -> str:
         return "branch {} ({}–{})".format(*(self.branch[c][row] for c in ("label", "from_bus", "to_bus")))
+
+
+def typical_capacity(impedance: np.ndarray, base: float) -> float:
+    """The MVA that would drop a tenth of the voltage along the median branch."""
+    return 0.1 * base / np.median(impedance[impedance > 0]) if impedance.any() else 100

@@ -19,6 +19,7 @@ from .lost_edits import TABLES, warn_if_lost
 
 #: A bus's number, or its name.
 Bus = int | str
+_SETTINGS = "name", "base_mva", "notes", "reading", "enforce_q_limits"
 
 
 class Network(Summary):
@@ -36,7 +37,20 @@ class Network(Summary):
     An invalid cost or limit raises an error only when an optimisation needs it.
     """
 
-    _reading: tuple[str, ...] = ()
+    #: The case's name.
+    name: str
+    #: The power that counts as 1 per unit.
+    base_mva: float
+    #: What the source held that is not modelled.
+    notes: tuple[str, ...]
+    #: How a feeder's file was understood: its columns, their units, and the source.
+    reading: tuple[str, ...] = ()
+    #: Whether a power flow keeps to reactive limits, unless it is told otherwise.
+    enforce_q_limits: bool = False
+    # For the message of each fault, where its file has it.
+    _places: Mapping[str, str] = {}
+    # Whether the limits and costs are free of faults. It is carried through edits, since every solve asks.
+    _sound = True
 
     def __init__(
         self,
@@ -52,12 +66,8 @@ class Network(Summary):
     ) -> None:
         if not (isinstance(base_mva, Real) and 0 < float(base_mva) < math.inf):
             raise CaseError(f"base_mva is {base_mva!r}, but must be a positive number")
-        self._base_mva: float = float(base_mva)
-        self._name: str = str(name)
-        self._notes: tuple[str, ...] = tuple(notes)
-        self._enforce_q_limits: bool = bool(enforce_q_limits)
-        # For the message of each fault, where its file has it.
-        self._places: Mapping[str, str] = {}
+        vars(self).update(name=str(name), base_mva=float(base_mva), notes=tuple(notes))
+        vars(self).update(enforce_q_limits=bool(enforce_q_limits))
         self._tables: schema.Tables = {}
         frames = buses, branches, generators, pd.DataFrame() if dc_lines is None else dc_lines
         read = {t: reading.read_frame(t, frame) for t, frame in zip(schema.COLUMNS, frames, strict=True)}
@@ -69,36 +79,10 @@ class Network(Summary):
             for end in given.keys() & schema.BUS_COLUMNS if named else ():
                 given[end] = np.array(edits.numbered(self._tables["bus"], given[end]), dtype=object)
             if table == "branch":
-                given = datasheet.in_per_unit(labels, given, given, self._tables["bus"], self._base_mva)
+                given = datasheet.in_per_unit(labels, given, given, self._tables["bus"], self.base_mva)
             self._tables[table] = reading.complete(table, labels, given)
         checks.require_circuit(self._tables)
-        # Found once and carried through edits, since every solve asks.
-        self._sound: bool = checks.first_fault(self._tables) is None
-
-    @property
-    def name(self) -> str:
-        """The case's name."""
-        return self._name
-
-    @property
-    def base_mva(self) -> float:
-        """The power that counts as 1 per unit."""
-        return self._base_mva
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the source held that is not modelled."""
-        return self._notes
-
-    @property
-    def reading(self) -> tuple[str, ...]:
-        """How a feeder's file was understood: its columns, their units, and the source."""
-        return self._reading
-
-    @property
-    def enforce_q_limits(self) -> bool:
-        """Whether a power flow keeps to reactive limits, unless it is told otherwise."""
-        return self._enforce_q_limits
+        self._sound = checks.first_fault(self._tables) is None
 
     @property
     @schema.documented("bus")
@@ -222,10 +206,10 @@ class Network(Summary):
         return not differences(self, other)
 
     def __hash__(self) -> int:
-        return hash((self._base_mva, self._tables["bus"]["label"].tobytes()))
+        return hash((self.base_mva, self._tables["bus"]["label"].tobytes()))
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in TABLES:
+        if name in (*TABLES, *_SETTINGS):
             raise AttributeError(
                 f"a Network never changes, so its {name} cannot be set. Use with_bus and the like, or make "
                 "a new one: Network(buses, branches, generators, net.base_mva, dc_lines=net.dc_lines)"
@@ -233,8 +217,8 @@ class Network(Summary):
         super().__setattr__(name, value)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A network pickled by an earlier release gets the defaults of what came later."""
-        self.__dict__.update({"_enforce_q_limits": False, "_places": {}, "_sound": True} | state)
+        """An earlier release had an underscore before each setting, and fewer columns."""
+        vars(self).update({key[1:] if key[1:] in _SETTINGS else key: value for key, value in state.items()})
         for table, rows in schema.COLUMNS.items():
             stored = dict(self._tables.get(table, {"label": np.arange(0)}))
             if not rows.keys() <= stored.keys():
@@ -245,16 +229,16 @@ class Network(Summary):
         live, running = bus["type"] != 4, generator["in_service"]
         links = f", {counted(dc_line['in_service'].sum(), 'DC line')}" * bool(dc_line["in_service"].any())
         lines = [
-            f"{self._name}: {counted(live.sum(), 'bus')}, {counted(branch['in_service'].sum(), 'branch')}"
+            f"{self.name}: {counted(live.sum(), 'bus')}, {counted(branch['in_service'].sum(), 'branch')}"
             f"{links} and {counted(running.sum(), 'generator')} in service, "
-            f"on a base of {self._base_mva:g} MVA",
+            f"on a base of {self.base_mva:g} MVA",
             f"Demand {bus['pd_mw'][live].sum():,.6g} MW and {bus['qd_mvar'][live].sum():,.6g} MVAr; "
             f"capacity {generator['pmax_mw'][running].sum():,.6g} MW",
         ]
         if fault := checks.first_fault(self._tables):
             lines.append(f"To mend before optimising: {fault}")
-        lines += [textwrap.fill(f"Read: {line}", 78, subsequent_indent="  ") for line in self._reading]
-        return "\n".join(lines + [f"Note: {note}" for note in self._notes])
+        lines += [textwrap.fill(f"Read: {line}", 78, subsequent_indent="  ") for line in self.reading]
+        return "\n".join(lines + [f"Note: {note}" for note in self.notes])
 
     def _frame(self, table: str) -> pd.DataFrame:
         # Even when told to copy, pandas 3 would wrap the read-only array of names as it is.
@@ -278,7 +262,7 @@ class Network(Summary):
     ) -> Network:
         """An invalid limit or cost that the user has just ``typed`` is refused at once."""
         columns = dict(columns or self._tables[table])
-        rows = edits.positions(self._name, table, columns, labels)
+        rows = edits.positions(self.name, table, columns, labels)
         chosen = columns["label"][rows]
         given = {}
         for name, value in changes.items():
@@ -291,7 +275,7 @@ class Network(Summary):
                 given[name] = edits.numbered(self._tables["bus"], given[name])
         if table == "branch":
             present = {name: column[rows] for name, column in columns.items()} | given
-            given = datasheet.in_per_unit(chosen, given, present, self._tables["bus"], self._base_mva)
+            given = datasheet.in_per_unit(chosen, given, present, self._tables["bus"], self.base_mva)
         given = reading.known_columns(table, given)
         for name, values in given.items():
             columns[name] = columns[name].copy()
@@ -303,7 +287,7 @@ class Network(Summary):
         if typed:
             checks.require_sound_edit(table, columns, rows, given)
         if not self._sound or "in_service" in given or "type" in given:
-            return _with(edited, _sound=checks.first_fault(self._tables | {table: columns}) is None)
+            return replaced(edited, _sound=checks.first_fault(self._tables | {table: columns}) is None)
         return edited
 
 
@@ -349,29 +333,16 @@ def with_columns(network: Network, table: str, columns: schema.Columns) -> Netwo
     """Replace whole columns with no check, for a caller that has checked many periods' values at once."""
     for column in columns.values():
         column.flags.writeable = False
-    return _with(network, _tables=network._tables | {table: columns_of(network, table) | columns})  # noqa: SLF001
+    return replaced(network, _tables=network._tables | {table: columns_of(network, table) | columns})  # noqa: SLF001
 
 
-def with_notes(network: Network, notes: Iterable[str]) -> Network:
-    return _with(network, _notes=(*network.notes, *notes))
-
-
-def with_reading(network: Network, reading: Iterable[str]) -> Network:
-    return _with(network, _reading=tuple(reading))
-
-
-def with_places(network: Network, places: Mapping[str, str]) -> Network:
-    """Remember where a file holds each fault, by the fault's message."""
-    return _with(network, _places=places)
+def replaced(network: Network, **attributes: Any) -> Network:
+    changed = object.__new__(type(network))
+    vars(changed).update(vars(network) | attributes)
+    return changed
 
 
 def placed(network: Network, fault: CaseError) -> CaseError:
     """A fault with its file and line, or else with the network's name."""
     place = network._places.get(str(fault), network.name)  # noqa: SLF001
     return CaseError(f"{place}: {fault}", fault.table, fault.row)
-
-
-def _with(network: Network, **attributes: Any) -> Network:
-    changed = object.__new__(type(network))
-    vars(changed).update(vars(network) | attributes)
-    return changed

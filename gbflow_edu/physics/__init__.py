@@ -1,1 +1,5 @@
-"""Admittances and the power flow. They share nothing with the equations, so can check them."""
+"""Voltages and flows as phasors. This shares nothing with the equations, so it can check their answers."""
+
+from ..moved import add_old_paths
+
+add_old_paths(__name__)

@@ -51,6 +51,19 @@ class State:
         lost = (self.flows.from_terminal + self.flows.to_terminal).sum() - self.dc.sum()
         return float(lost.real * self.grid.base)
 
+    @cached_property
+    def currents(self) -> np.ndarray:
+        """At each branch's sending terminal, and at its receiving one."""
+        flows, grid = self.flows, self.grid
+        return abs(np.array([flows.from_terminal, flows.to_terminal])) / self.vm[[grid.start, grid.end]]
+
+    def loading_pct(self, limit: str) -> np.ndarray:
+        if limit == "mva":
+            limited = np.maximum(abs(self.flows.from_terminal), abs(self.flows.to_terminal))
+        else:
+            limited = self.currents[0] if limit == "current" else self.currents.max(axis=0)
+        return 100 * limited / np.where(self.grid.rated, self.grid.rating, np.nan)
+
     def buses(self, **extra: Any) -> pd.DataFrame:
         columns = {
             "name": self.grid.bus["name"],
@@ -64,9 +77,6 @@ class State:
 
     def branches(self, limit: str, **extra: Any) -> pd.DataFrame:
         grid, flows = self.grid, self.flows
-        power = abs(flows.from_terminal), abs(flows.to_terminal)
-        current = power[0] / self.vm[grid.start], power[1] / self.vm[grid.end]
-        limited = {"current": current[0], "current-both": np.maximum(*current), "mva": np.maximum(*power)}
         columns = {
             "from_bus": grid.branch["from_bus"],
             "to_bus": grid.branch["to_bus"],
@@ -75,10 +85,10 @@ class State:
             **self._powers("p_mw", "q_mvar", flows.series),
             **self._powers("loss_mw", "loss_mvar", flows.loss),
             "angle_deg": wrapped(np.degrees(self.va[grid.start] - self.va[grid.end] - grid.shift)),
-            "i_from_pu": current[0] * grid.unit,
-            "i_to_pu": current[1] * grid.unit,
+            "i_from_pu": self.currents[0] * grid.unit,
+            "i_to_pu": self.currents[1] * grid.unit,
             "i_series_pu": abs(flows.series) * grid.tap / self.vm[grid.start] * grid.unit,
-            "loading_pct": 100 * limited[limit] / np.where(grid.rated, grid.rating, np.nan),
+            "loading_pct": self.loading_pct(limit),
         }
         return _table("branch", grid.branch, columns | extra)
 

@@ -16,11 +16,11 @@ from ..models.formulation import Formulation
 from ..models.options import Options
 from ..models.scaling import units
 from ..network.grid import Grid
-from .attempts import Result, run
-from .day_diagnosis import explain_day
+from .attempts import run
 from .day_solution import Schedule
+from .failure import Failure
 from .prepared import Problem, require_same_equipment
-from .readout import read_solution
+from .readout import Answer
 
 # Charging and discharging count as simultaneous once each is above this share of the battery's power.
 _BOTH = 1e-3
@@ -37,21 +37,14 @@ class DayProblem(Problem):
             raise ValueError(
                 f"a schedule does not take model={options.model!r}: for a bound, use model='relaxed'"
             )
-        self._day = day
-        super().__init__(day, options)
-
-    def _prepared_from(self) -> Day:
-        return self._day
-
-    def _grid_of(self, network: Day) -> Grid:
-        warn_of_departures(network.grids[0], depth=6)
-        return network.whole
+        warn_of_departures(day.grids[0])
+        self._prepare(day, day.whole, options)
 
     def _kind(self, grid: Grid, options: Options, backend: Any) -> Formulation:
-        return self._day.state(grid, options, backend)
+        return self._given.state(grid, options, backend)
 
-    def _state(self, grid: Grid, options: Options) -> Formulation:
-        day, backend = self._day, options.backend(units(grid) if self._is_open else None)
+    def _state(self, grid: Grid, options: Options, is_open: bool) -> Formulation:
+        day, backend = self._given, options.backend(units(grid) if is_open else None)
         try:
             stated = day.state(grid, options, backend)
         except CaseError:  # The message has the whole's numbers, and the user knows only a period's.
@@ -59,13 +52,13 @@ class DayProblem(Problem):
                 with naming(period):
                     options.kind(own, options, options.backend())
             raise
-        if self._is_open:
+        if is_open:
             assert isinstance(backend, Reusable)
             backend.divide(day.layouts(stated), lambda period: stated.objective_over(day.buses[period]))
         return stated
 
     def _solved(self, network: Any, options: Options, search: Any, started: float) -> Schedule:
-        day = self._day
+        day = self._given
         if network is not None:
             other = day_of(network, day.hours, None, day.batteries)
             if len(other.grids) != len(day.grids):
@@ -78,21 +71,18 @@ class DayProblem(Problem):
                 other, weights=day.weights, grids=[Grid(grid.network, day.whole.base) for grid in other.grids]
             )
         solver = self._solver_for(day.whole, options, search)
-        result = run(solver, day.state, day.whole, options, started)
+        result = run(solver, day.state, day.whole, options)
         if isinstance(result, Outcome):
-            raise explain_day(day, options, result, solver.is_edited())
+            raise Failure(day.whole, options, result, solver.is_edited(), day).error()
         return _schedule_of(day, result, solver, started)
 
 
-def _schedule_of(day: Day, result: Result, solver: Solver, started: float) -> Schedule:
-    whole, values, periods = result.solution, solver.values(), []
-    slopes = [solver.sensitivity(name) for name in result.solved.balances]
-    for solved, buses, weight in zip(
-        day.in_turn(result.solved.options, values), day.buses, day.weights, strict=True
-    ):
-        periods.append(
-            read_solution(solved, [each[buses] / (weight * day.hours) for each in slopes], started)
-        )
+def _schedule_of(day: Day, whole: Answer, solver: Solver, started: float) -> Schedule:
+    values, periods = solver.values(), []
+    solved = day.in_turn(whole.solved.options, values)
+    for period, buses, weight in zip(solved, day.buses, day.weights, strict=True):
+        prices = [each[buses] / (weight * day.hours) for each in whole.prices]
+        periods.append(Answer(period, prices).solution(started))
     return Schedule(
         cost=float(day.hours * day.weights @ [period.cost for period in periods]),
         hours=day.hours,
@@ -102,7 +92,7 @@ def _schedule_of(day: Day, result: Result, solver: Solver, started: float) -> Sc
         seconds=time.perf_counter() - started,
         index=day.index,
         weights=tuple(day.weights.tolist()),
-        **{name: getattr(whole, name) for name in ("objective_value", "bound", "values", "prices")},
+        **vars(whole.optimum),
     )
 
 

@@ -17,8 +17,7 @@ from ..network.grid import Grid
 from ..network.schema import DEMAND
 from ..text import listed
 from .attempts import run
-from .diagnosis import explain_failure
-from .display import latex
+from .failure import Failure
 
 _LIMITS_AND_COSTS = "pmin_mw", "pmax_mw", "qmin_mvar", "qmax_mvar", "cost", "q_cost"
 _CHANGEABLE = {
@@ -32,11 +31,13 @@ class Problem:
     """An optimal power flow that ``prepare`` has built. A notebook shows it as mathematics."""
 
     def __init__(self, network: Any, options: Options) -> None:
-        self._options = options
-        # Once a user holds the model it is never built again, which would lose what they have added.
-        self._is_open = False
-        self._grid = self._grid_of(network)
-        self._stated = self._state(self._grid, options)
+        warn_of_departures(grid := fitted_grid(require_network(network)))
+        self._prepare(network, grid, options)
+
+    def _prepare(self, given: Any, grid: Grid, options: Options) -> None:
+        """The model is stated at once, so that a fault in the case is raised by ``prepare``."""
+        self._given, self._grid, self._options = given, grid, options
+        self._stated = self._state(grid, options, is_open=False)
 
     @property
     def model(self) -> Any:
@@ -49,8 +50,7 @@ class Problem:
         if self._options.solver_name == "ipopt":
             raise ValueError("solver='ipopt' has no model to extend: prepare it with solver='pyomo'")
         if not self._is_open:
-            self._is_open = True
-            self._stated = self._state(self._grid, self._options)
+            self._stated = self._state(self._grid, self._options, is_open=True)
         return self._stated.backend.model
 
     def solve(
@@ -80,6 +80,8 @@ class Problem:
         return f"<{options.model} problem for {self._grid.network.name}, prepared for {options.solver_name}>"
 
     def _repr_latex_(self) -> str:
+        from ..reports.mathematics import latex
+
         whole = (
             self._stated if self._is_open else self._kind(self._grid, self._options, self._options.backend())
         )
@@ -88,35 +90,31 @@ class Problem:
     def __reduce_ex__(self, protocol: Any) -> Any:
         if self._is_open:
             return super().__reduce_ex__(protocol)
-        return type(self), (self._prepared_from(), self._options)
+        return type(self), (self._given, self._options)
 
-    def _prepared_from(self) -> Any:
-        return self._grid.network
-
-    def _grid_of(self, network: Any) -> Grid:
-        warn_of_departures(grid := fitted_grid(require_network(network)), depth=5)
-        return grid
+    @property
+    def _is_open(self) -> bool:
+        """Once a user holds the model it is never stated again, which would lose what they have added."""
+        return self._stated.backend.is_open
 
     def _kind(self, grid: Grid, options: Options, backend: Any) -> Formulation:
         return options.kind(grid, options, backend)
 
-    def _state(self, grid: Grid, options: Options) -> Formulation:
+    def _state(self, grid: Grid, options: Options, is_open: bool) -> Formulation:
         # The first pass does not suit the formats as printed, which are degenerate. Nor does it suit a
         # penalty, whose small charge closes the gaps only as far as the solver's accuracy allows.
         reduced = options.kind.by_element and not (options.as_printed or options.penalty)
-        return self._kind(
-            grid, options, options.backend(units(grid) if self._is_open else None, reduced=reduced)
-        )
+        return self._kind(grid, options, options.backend(units(grid) if is_open else None, reduced=reduced))
 
     def _solved(self, network: Any, options: Options, search: Any, started: float) -> Any:
         grid = self._grid
         if network is not None:
             require_same_equipment(grid.network, require_network(network))
             grid = Grid(network, grid.base) if self._is_open else fitted_grid(network)
-        result = run(solver := self._solver_for(grid, options, search), options.kind, grid, options, started)
+        result = run(solver := self._solver_for(grid, options, search), options.kind, grid, options)
         if isinstance(result, Outcome):
-            raise explain_failure(grid, options, result, solver.is_edited())
-        return result.solution
+            raise Failure(grid, options, result, solver.is_edited()).error()
+        return result.solution(started)
 
     def _solver_for(self, grid: Grid, options: Options, search: Any = (None, None)) -> Solver:
         """The solver, with these data in its model."""
@@ -135,7 +133,7 @@ class Problem:
                 stated.renew(given)
                 stated.options = options
             else:
-                self._stated = self._state(grid, options)
+                self._stated = self._state(grid, options, is_open=False)
         solver = self._stated.backend
         assert isinstance(solver, Solver)
         solver.search = search

@@ -20,7 +20,7 @@ from ..network import Network, require_network
 from ..network.grid import Grid
 from ..text import counted
 from .attempts import run, verdict
-from .diagnosis import explain_failure
+from .failure import Failure
 from .prepared import Problem, stated_by
 from .solution import AC_TOLERANCE, Solution
 
@@ -94,7 +94,7 @@ def recover(
     grid, options, theirs = _read(network, {name: v for name, v in given.items() if v is not None})
     kind, name = partial(_Round, progress), grid.network.name
     while len(rounds) < max_rounds:
-        result = run(_state(kind, grid, options, theirs), kind, grid, options, started)
+        result = run(_state(kind, grid, options, theirs), kind, grid, options)
         if isinstance(result, Outcome):
             if progress.give is not None:
                 raise SolveError(f"{name}: recovery failed in round {len(rounds) + 1} ({result.message})")
@@ -102,7 +102,7 @@ def recover(
             _raise_if_unsolvable(grid, replace(options, model="relaxed"), theirs)
             progress.give = _FIRST_GIVE
             continue
-        solution, solved = result
+        solution, solved = result.solution(started), result.solved
         assert isinstance(solved, _Round)
         rounds.append(replace(solution, model="recovered"))
         if solution.mismatch < AC_TOLERANCE * grid.unit:
@@ -174,7 +174,7 @@ def _raise_if_unsolvable(grid: Grid, relaxed: Options, theirs: Any) -> None:
     solver = _state(Relaxed, grid, relaxed, theirs)
     if (status := verdict(solver)) != "optimal":
         standard = replace(relaxed, format=1) if relaxed.row == RELAXED else relaxed
-        error = explain_failure(grid, standard, Outcome(status, ""), solver.is_edited())
+        error = Failure(grid, standard, Outcome(status, ""), solver.is_edited()).error()
         if isinstance(error, Infeasible):
             raise error
 

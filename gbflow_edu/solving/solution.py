@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
@@ -13,10 +12,8 @@ import pandas as pd
 
 from ..network import Network
 from ..network.grid import Grid
-from ..text import Summary, printable, write_csv
+from ..text import Summary, printable
 
-FILE_VERSION = 1
-_TABLES = {"buses": "bus", "branches": "branch", "generators": "generator"}
 #: Below this mismatch, per unit on a base that fits the network, voltages and angles are an AC solution.
 AC_TOLERANCE = 1e-5
 
@@ -126,43 +123,19 @@ class Solution(Optimum):
 
     def to_json(self, path: str | Path | None = None) -> str:
         """One JSON object with the figures and the tables, also written to ``path`` if one is given."""
-        record: dict[str, Any] = {"file_version": FILE_VERSION, "case": self.network.name}
-        record |= self._figures() | {"notes": [*self.network.notes, *self.notes]}
-        for name, table in self._tables().items():
-            record[name] = [_without_nan(row) for row in table.reset_index().to_dict("records")]
-        text = json.dumps(_without_nan(record), allow_nan=False)
-        if path is not None:
-            Path(path).write_text(text + "\n", encoding="utf-8")
-        return text
+        from ..reports.files import to_json
+
+        return to_json(self, path)
 
     def to_csv(self, folder: str | Path) -> None:
         """Write ``summary.csv``, ``buses.csv``, ``branches.csv`` and ``generators.csv`` into a folder."""
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        summary = {"file_version": FILE_VERSION, "case": self.network.name, **self._figures()}
-        write_csv(pd.DataFrame([summary]), Path(folder, "summary.csv"), index=False)
-        for name, table in self._tables().items():
-            write_csv(table, Path(folder, f"{name}.csv"))
+        from ..reports.files import to_csv
 
-    def _figures(self) -> dict[str, Any]:
-        others = ("network", "history", "rounds", "dc_lines", "notes", "values", "prices", *_TABLES)
-        absent = ("rank_gap", "accuracy") if self.rank_gap is None else ()
-        ordered = sorted(
-            fields(self), key=lambda f: f.kw_only is True
-        )  # The first release's columns come first.
-        return {f.name: getattr(self, f.name) for f in ordered if f.name not in others + absent}
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {name: getattr(self, name) for name in (*_TABLES, "history")}
-        tables["dc_lines"] = self.dc_lines if len(self.dc_lines) else None
-        return {name: table for name, table in tables.items() if table is not None}
+        to_csv(self, folder)
 
 
 def solves_ac(solution: Solution) -> bool:
     return solution.mismatch < AC_TOLERANCE * Grid(solution.network).unit
-
-
-def _without_nan(record: dict[Any, Any]) -> dict[Any, Any]:
-    return {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in record.items()}
 
 
 def compare(*solutions: Solution) -> pd.DataFrame:

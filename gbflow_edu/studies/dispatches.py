@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ..network import Network
+from ..powerflow.setpoints import power_flow
 from ..solving.problem import solve
 from ..solving.schedule import Schedule
-from ..solving.setpoints import power_flow
 from ..solving.solution import Solution
 
 _EXCESSES = {"overload (%)": "loading_pct", "reactive excess (MVAr)": "q_mvar"}

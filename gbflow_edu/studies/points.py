@@ -16,7 +16,7 @@ from ..solving.problem import solve
 from ..solving.solution import Solution
 
 FIGURES = ("cost", "loss_mw", "gap_p", "gap_q", "mismatch", "seconds")
-_CORE = ("network", "physics", "backends", "models", "solving")
+_CORE = ("network", "physics", "backends", "models", "solving", "fast", "diagnosis")
 Result = dict[str, Any]
 # Ipopt's linear solver is not thread-safe, so an executor's threads take turns.
 _SOLVING = threading.Lock()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..solving.setpoints import power_flow
+from ..powerflow.setpoints import power_flow
 from ..solving.solution import Solution, solves_ac
 
 _STEP = 1e-3  # as a share of the mean demand of a bus

@@ -16,8 +16,9 @@ from ..network.grid import Grid
 from ..network.network import with_columns
 from ..network.periods import side_by_side
 from ..network.schema import BUS_COLUMNS, COLUMNS
-from ..physics.powerflow import PowerFlow, run
-from ..solving.setpoints import power_flow
+from ..powerflow.newton import run
+from ..powerflow.result import PowerFlow
+from ..powerflow.setpoints import power_flow
 from ..text import Summary, counted
 
 _TABLES = {"buses": "bus", "branches": "branch", "generators": "generator", "dc_lines": "dc_line"}

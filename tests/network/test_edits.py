@@ -208,8 +208,17 @@ def test_a_csv_file_that_lost_its_bus_numbers_says_so():
 
 def test_a_network_pickled_without_dc_lines_still_opens():
     old = pickle.loads(pickle.dumps(PLAIN))
-    del old._tables["dc_line"], old._places, old._enforce_q_limits, old._sound
-    assert pickle.loads(pickle.dumps(old)) == PLAIN
+    tables = {name: columns for name, columns in old._tables.items() if name != "dc_line"}
+    vars(old).clear()
+    vars(old).update(_tables=tables, _base_mva=PLAIN.base_mva, _name="old", _notes=("a note",))
+    opened = pickle.loads(pickle.dumps(old))
+    assert (opened, opened.name, opened.notes, opened.reading) == (PLAIN, "old", ("a note",), ())
+
+
+@pytest.mark.parametrize("setting", ["name", "base_mva", "notes", "reading", "enforce_q_limits"])
+def test_a_setting_cannot_be_changed_in_place(setting):
+    with pytest.raises(AttributeError, match=f"its {setting} cannot be set"):
+        setattr(PLAIN, setting, getattr(PLAIN, setting))
 
 
 @pytest.mark.parametrize("study", [gb.solve, gb.power_flow])

@@ -7,9 +7,9 @@ import pytest
 
 import gbflow_edu as gb
 from gbflow_edu.backends.cones import ATTEMPTS
-from gbflow_edu.backends.fast.casadi import Casadi
-from gbflow_edu.backends.fast.conic import Conic
 from gbflow_edu.backends.pyomo import Pyomo
+from gbflow_edu.fast.casadi import Casadi
+from gbflow_edu.fast.conic import Conic
 from tests.common import FORMATS, quirk
 
 PLAIN = quirk("plain")

@@ -6,7 +6,7 @@ import pytest
 
 import gbflow_edu as gb
 from gbflow_edu import backends
-from gbflow_edu.backends.fast.casadi import Casadi
+from gbflow_edu.fast.casadi import Casadi
 from gbflow_edu.models.options import Options
 from gbflow_edu.network.grid import Grid
 from tests.common import FORMATS, random_network

@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 
 from ...network import Network
-from ...network.network import with_notes, with_reading
+from ...network.network import replaced
 from ...text import counted, listed
 from ..limits import Refusal
 from .build import Feeder
@@ -56,7 +56,7 @@ def read_feeder(path: Path, options: Options) -> Network:
     reading = [*map(_described, contents.tables), *feeder.reading, _voltages(network, contents.tables)]
     reading += ["numbers have decimal commas"] * (numbers.decimal == ",")
     notes = [*_left_out(contents, network), *feeder.notes[:10]]
-    return with_reading(with_notes(network, notes), reading)
+    return replaced(network, notes=(*network.notes, *notes), reading=tuple(reading))
 
 
 def _sheets(path: Path, options: Options) -> list[Sheet]:

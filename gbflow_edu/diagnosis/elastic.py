@@ -1,20 +1,17 @@
-"""Say why a solve failed: what cannot be met, and whether that is proved."""
+"""The elastic model: each limit may be broken at a price, and its optimum shows which must be."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..backends import Backend, Outcome
+from ..backends import Backend
 from ..equations import AtMost, Bounds, Equal, Relation, RotatedCone
-from ..errors import Infeasible, SolveError
-from ..models.data import Data
-from ..models.formulation import CONIC_SOLVERS, Formulation
+from ..models.formulation import Formulation
 from ..models.options import Options
 from ..network.grid import Grid
-from .attempts import verdict
+from ..solving.attempts import verdict
 
-EDITS = "the changes made to the model cannot be met"
 _NEGLIGIBLE = 1e-6
 # What it costs to break each kind of limit. Power from nowhere comes last, as the least useful reason.
 _WEIGHTS = {
@@ -30,113 +27,8 @@ _WEIGHTS = {
 }
 
 
-def explain_failure(
-    grid: Grid, options: Options, outcome: Outcome, edited: bool, names: Mapping[int, str] = {}
-) -> SolveError:
-    """``names`` say what to call some of the generators."""
-    headline, basis = f"{grid.network.name} is infeasible", basis_of(options, edited)
-    standard, conic = options.is_standard and not edited, options.solver_name in CONIC_SOLVERS
-
-    def reasons() -> list[str] | None:
-        return _least_broken(grid, options, names)
-
-    def explained(broken: list[str] | None) -> list[str]:
-        return [EDITS] if broken == [] and edited else broken or ["no single limit could be blamed"]
-
-    if standard and (short := _shortfalls(grid)):
-        return infeasible(headline, "proved", short)
-    if conic and outcome.status == "infeasible":
-        return infeasible(headline, basis, lambda: explained(reasons()))
-    # Just past the edge of what is feasible a conic solver may stall, where the elastic model does not.
-    if conic and not edited and (broken := reasons()):
-        return infeasible(headline, basis, broken)
-    if standard and not options.kind.convex:
-        relaxed = options.plain(model="relaxed")
-        relaxed.kind(grid, relaxed, solver := relaxed.backend())
-        if verdict(solver) == "infeasible":
-            return infeasible(headline, "proved by the convex relaxation", lambda: explained(reasons()))
-    if outcome.status == "infeasible" and ((broken := reasons()) != [] or edited):
-        return infeasible(headline, basis, explained(broken))
-    return unsolved([grid], options, outcome)
-
-
-def basis_of(options: Options, edited: bool) -> str:
-    """What the solver's own verdict of infeasibility is worth."""
-    if options.solver_name not in CONIC_SOLVERS:
-        return "a local solver's verdict, not proved"
-    return (
-        "proved"
-        if options.kind.is_bound and options.is_standard and not edited
-        else "proved for this model only"
-    )
-
-
-def infeasible(headline: str, basis: str, reasons: list[str] | Callable[[], list[str]]) -> Infeasible:
-    error = Infeasible(
-        f"{headline} ({basis})", basis.startswith("proved"), reasons if callable(reasons) else reasons.copy
-    )
-    error.basis = basis
-    return error
-
-
-def unsolved(grids: Sequence[Grid], options: Options, outcome: Outcome) -> SolveError:
-    how = {
-        "inaccurate": "ended inaccurate",
-        "unbounded": "found no lowest cost",
-        "infeasible": "stopped at an infeasible point, though a feasible one exists",
-    }.get(outcome.status, "stopped early")
-    solver = "SCIP" if outcome.integer else options.solver_name
-    message = f"{grids[0].network.name}: {solver} {how} ({outcome.message})"
-    ratio, value = max(extreme for grid in grids for extreme in _extremes(grid))
-    message += f". The likely cause is {value}, which is far from the size of the other data" * bool(
-        ratio > 1e4
-    )
-    error = SolveError(message, outcome.status.replace("infeasible", "stopped"))
-    error.bound = outcome.bound
-    return error
-
-
-def _extremes(grid: Grid) -> list[tuple[float, str]]:
-    """The values that are furthest from the usual size of their kind, each with its ratio to that size."""
-    found, labels, given = [(1.0, "")], grid.generator["label"], Data(grid, 0)
-    slopes = given.curves["cost"].slopes(given.starts["pg"])
-    if price := given.price:
-        found += [
-            (
-                slopes.max() / price,
-                f"generator {labels[slopes.argmax()]}'s cost of {slopes.max() / grid.base:.3g} $/MWh",
-            )
-        ]
-    for column in ("pmin_mw", "pmax_mw", "qmin_mvar", "qmax_mvar"):
-        values = grid.generator[column]
-        row = int(np.argmax(size := abs(np.where(np.isfinite(values), values, 0))))
-        found += [(size[row] / grid.base, f"generator {labels[row]}'s {column} of {values[row]:.3g}")]
-    impedance = np.where(grid.switch, np.nan, np.hypot(grid.R, grid.X))
-    if not grid.switch.all():
-        row = int(np.nanargmax(ratios := np.exp(abs(np.log(impedance / np.nanmedian(impedance))))))
-        found += [
-            (
-                ratios[row],
-                f"the impedance of {grid.describe_branch(row)}, {impedance[row] / grid.unit:.3g} p.u.",
-            )
-        ]
-    return found
-
-
-def _shortfalls(grid: Grid) -> list[str]:
-    """Islands with more demand than capacity. A proof, unless DC lines or negative losses add power."""
-    if len(grid.dc_start) or min(grid.R.min(initial=0), grid.gs.min(), grid.line_shunt("g").min()) < 0:
-        return []
-    least = np.where(np.isnan(grid.bus["pd_min_mw"]), grid.pd, grid.bus["pd_min_mw"] / grid.base)
-    short = np.bincount(grid.island, least - grid.per_bus(grid.at, grid.pmax)) * grid.base
-    places = [f" in the island of bus {bus}" * (len(short) > 1) for bus in grid.bus["label"][grid.references]]
-    return [
-        f"demand exceeds capacity by {mw:,.6g} MW{at}" for mw, at in zip(short, places, strict=True) if mw > 0
-    ]
-
-
-def _least_broken(grid: Grid, options: Options, names: Mapping[int, str]) -> list[str] | None:
-    """Let the limits be broken, at a price, and see which are. None if even that cannot be solved."""
+def least_broken(grid: Grid, options: Options, names: Mapping[int, str]) -> list[str] | None:
+    """The limits that must be broken, in words. None if even the elastic model cannot be solved."""
     broken = _softened(grid, options.plain(), set(_WEIGHTS))
     if broken and len({limit for limit, *_ in broken}) > 1:
         # One kind of limit is easier to understand than a mixture, if it is enough by itself.

@@ -6,8 +6,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from ...equations import Bounds
-from ..base import IPOPT_ATTEMPTS, Constraint, Outcome, Reusable, sides
+from ..backends.base import IPOPT_ATTEMPTS, Constraint, Outcome, Reusable, sides
+from ..equations import Bounds
 from . import derivatives
 from .derivatives import Group
 from .trace import Formula, Traced, evaluate, terms

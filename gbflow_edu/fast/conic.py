@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...equations import Bounds, Equal, RotatedCone, Semidefinite
-from .. import cones
-from ..base import Constraint, Outcome, Solver, as_constraints, second_order, triangle
+from ..backends import cones
+from ..backends.base import Constraint, Outcome, Solver, as_constraints, second_order, triangle
+from ..equations import Bounds, Equal, RotatedCone, Semidefinite
 from .affine import Affine
 
 _ZERO, _NONNEGATIVE, _SECOND_ORDER, _SEMIDEFINITE = range(4)
+_FIRST_PASS = {"clarabel": {"iterative_refinement_enable": False, "direct_solve_method": "qdldl"}}
 
 
 class _Block(NamedTuple):
@@ -27,8 +28,8 @@ class Conic(Solver):
         cones.require_installed(solver)
         import_module(solver)
         self._solver, self.attempts = solver, cones.ATTEMPTS[solver]
-        if reduced and solver in cones.FIRST_PASS:
-            self.reduced, self.attempts = True, [self.attempts[0] | cones.FIRST_PASS[solver]]
+        if reduced and solver in _FIRST_PASS:
+            self.reduced, self.attempts = True, [self.attempts[0] | _FIRST_PASS[solver]]
         self._size = 0
         self._variables: dict[str, Affine] = {}
         self._blocks: dict[str, _Block] = {}

@@ -1,6 +1,5 @@
 """Say in which period a day fails, and whether power or stored energy is what it lacks."""
 
-import time
 from bisect import bisect_left
 from dataclasses import replace
 
@@ -9,24 +8,26 @@ from ..errors import Infeasible, SolveError
 from ..models.day import Day
 from ..models.options import Options
 from ..models.scaling import fitted_grid
-from .attempts import run, verdict
-from .diagnosis import EDITS, basis_of, explain_failure, infeasible, unsolved
+from ..solving.attempts import run, verdict
+from ..solving.failure import Failure
+from .extremes import likely_cause
+from .networks import BY_RELAXATION, EDITS, explain_network
 
 
-def explain_day(day: Day, options: Options, outcome: Outcome, edited: bool) -> SolveError:
-    name, basis = day.whole.network.name, basis_of(options, edited)
-    if edited and outcome.status != "infeasible":
-        return unsolved(day.grids, options, outcome)
-    if edited and not _fails(day, options):
-        return infeasible(f"{name} is infeasible", basis, [EDITS])
+def explain_day(failure: Failure, day: Day) -> SolveError:
+    options, is_infeasible, basis = failure.options, failure.outcome.status == "infeasible", ""
+    if failure.edited and not is_infeasible:
+        return failure.unsolved(likely_cause(day.grids))
+    if failure.edited and not _fails(day, options):
+        return failure.infeasible([EDITS])
     for period in range(len(day.grids)):
         if error := _alone(day, period, options, helped=True):
             even = ", even with the batteries at full power" * bool(day.batteries)
-            return infeasible(f"{name} is infeasible in period {period}{even}", *error)
+            return failure.infeasible(list(error.reasons), error.basis, f" in period {period}{even}")
     if options.is_standard and not options.kind.convex and _fails(day, options.plain(model="relaxed")):
-        options, basis = options.plain(model="relaxed"), "proved by the convex relaxation"
-    elif outcome.status != "infeasible" or not day.batteries:
-        return unsolved(day.grids, options, outcome)
+        options, basis = options.plain(model="relaxed"), BY_RELAXATION
+    elif not is_infeasible or not day.batteries:
+        return failure.unsolved(likely_cause(day.grids))
 
     # Each period can be run by itself, so the fault is in the energy. A longer day can only be harder.
     count = len(day.grids)
@@ -41,23 +42,27 @@ def explain_day(day: Day, options: Options, outcome: Outcome, edited: bool) -> S
         reasons, needing = ["the batteries cannot end the day as full as they began it"], list(range(count))
     for period in needing:
         if error := _alone(day, period, options, helped=False):
-            reasons += [f"without them, in period {period}, {reason}" for reason in error[1][:1]]
+            reasons += [f"without them, in period {period}, {reason}" for reason in error.reasons[:1]]
             break
-    return infeasible(f"{name} is infeasible in period {min(failing, count - 1)}", basis, reasons)
+    return failure.infeasible(reasons, basis, f" in period {min(failing, count - 1)}")
 
 
-def _alone(day: Day, period: int, options: Options, helped: bool) -> tuple[str, list[str]] | None:
-    """How sure it is that one period cannot be run by itself, and why not. None if it can."""
+def _alone(day: Day, period: int, options: Options, helped: bool) -> Infeasible | None:
+    """Why one period cannot be run by itself, or None if it can."""
     network, names = day.grids[period].network, {}
     for battery in day.batteries if helped else ():
         limits = {"pmin_mw": -battery.power_mw, "pmax_mw": battery.power_mw, "qmin_mvar": 0, "qmax_mvar": 0}
         network = network.add_generator(battery.bus, cost=(0, 0), **limits)
         names[len(network.generators)] = f"the battery at bus {battery.bus}"
-    grid, started = fitted_grid(network), time.perf_counter()
+    grid = fitted_grid(network)
     options.kind(grid, options, solver := options.backend())
-    outcome = run(solver, options.kind, grid, options, started)
-    error = explain_failure(grid, options, outcome, False, names) if isinstance(outcome, Outcome) else None
-    return (error.basis, list(error.reasons)) if isinstance(error, Infeasible) else None
+    outcome = run(solver, options.kind, grid, options)
+    error = (
+        explain_network(Failure(grid, options, outcome, False), names)
+        if isinstance(outcome, Outcome)
+        else None
+    )
+    return error if isinstance(error, Infeasible) else None
 
 
 def _fails(day: Day, options: Options) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import CaseWarning
 from ..network.grid import Grid
-from .nodes import Nodes
+from ..physics.nodes import Nodes
 
 # Stands in for an infinite reactive limit, per unit, when sources share a bus.
 _WIDE = 1e4

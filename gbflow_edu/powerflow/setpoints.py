@@ -10,11 +10,12 @@ import numpy as np
 from ..errors import Infeasible, SolveError, require_choice
 from ..network import Network, require_network
 from ..network.grid import Grid
-from ..physics.powerflow import PowerFlow, run
-from .solution import Solution
+from ..solving.solution import Solution
+from .newton import run
+from .result import PowerFlow
 
 if TYPE_CHECKING:
-    from .schedule import Schedule
+    from ..solving.day_solution import Schedule
 
 
 @overload
