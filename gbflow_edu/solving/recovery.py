@@ -29,8 +29,8 @@ _GROWTH = 4
 _HEAVIEST = 1e4
 _PATIENCE = 6  # rounds
 _SPREAD = 1.5
-_FIRST_GIVE = 1.0
-_GIVE_GROWTH = 3
+_FIRST_ANGLE_WEIGHT = 1.0
+_ANGLE_GROWTH = 3
 _SLACK = 1e-6  # power, per unit, above which a cone or an angle is not yet tight
 
 
@@ -43,7 +43,7 @@ class _Progress:
     #: The charge on each cone's slack, as a share of the price.
     weights: Any = _FIRST_WEIGHT
     #: Likewise on each angle's. None while the linearised angle can be met.
-    give: Any = None
+    angle_weights: Any = None
 
 
 class _Round(Approximate):
@@ -55,12 +55,12 @@ class _Round(Approximate):
         angle = eq.linear_angle(b).right if last is None else _tangent_angle(b, last)
         excess = _current(b) if last is None else _current(b) - _tangent_current(b, last)
         charge = progress.weights * size * excess
-        self.given_way = 0
-        if progress.give is not None:
+        self.angle_slack = 0
+        if progress.angle_weights is not None:
             bounds = eq.Bounds(0, np.inf)
             ahead, behind = (self.variable(name, self.branches, bounds, 0) for name in ("ahead", "behind"))
-            angle, self.given_way = angle + size * (ahead - behind), ahead + behind
-            charge = charge + progress.give * self.given_way
+            angle, self.angle_slack = angle + size * (ahead - behind), ahead + behind
+            charge = charge + progress.angle_weights * self.angle_slack
         self.record("linearised_angle", self.branches, None, eq.Equal(b.theta, angle))
         # The generators' mean slope stands in for the mean price until the first round has found that.
         self.charge = backend.total((progress.price or self.scale) * charge)
@@ -96,11 +96,11 @@ def recover(
     while len(rounds) < max_rounds:
         result = run(_state(kind, grid, options, theirs), kind, grid, options)
         if isinstance(result, Outcome):
-            if progress.give is not None:
+            if progress.angle_weights is not None:
                 raise SolveError(f"{name}: recovery failed in round {len(rounds) + 1} ({result.message})")
             # A round's model is not a relaxation of the network, so its verdict proves nothing.
             _raise_if_unsolvable(grid, replace(options, model="relaxed"), theirs)
-            progress.give = _FIRST_GIVE
+            progress.angle_weights = _FIRST_ANGLE_WEIGHT
             continue
         solution, solved = result.solution(started), result.solved
         assert isinstance(solved, _Round)
@@ -124,9 +124,9 @@ def _advance(progress: _Progress, solved: _Round, solution: Solution, done: int)
         weights = np.maximum(weights, _SPREAD * weights.min())
     # Without a ceiling, the charges would come to outweigh the cost, and the solver would fail.
     progress.weights = np.minimum(weights, _HEAVIEST)
-    if progress.give is not None:
-        growth = np.where(solved.given_way > _SLACK, _GIVE_GROWTH, 1)
-        progress.give = np.minimum(progress.give * growth, _HEAVIEST)
+    if progress.angle_weights is not None:
+        growth = np.where(solved.angle_slack > _SLACK, _ANGLE_GROWTH, 1)
+        progress.angle_weights = np.minimum(progress.angle_weights * growth, _HEAVIEST)
 
 
 def _read(start: Network | Problem, chosen: dict[str, Any]) -> tuple[Grid, Options, Any]:

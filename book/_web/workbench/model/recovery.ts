@@ -56,7 +56,7 @@ export function recover(grid: Grid, limit: Limit): Solution | null {
     if (typeof optimum === "string") {
       // The linearised angles may be all that is wrong. From here on they can be missed, at a price.
       if (angleWeights || best) break;
-      angleWeights = last.map(() => rules.FIRST_GIVE);
+      angleWeights = last.map(() => rules.FIRST_ANGLE_WEIGHT);
       continue;
     }
     const point = model.read(optimum);
@@ -85,7 +85,7 @@ export function recover(grid: Grid, limit: Limit): Solution | null {
     const isMissed = misses.map(
       (miss, k) => Math.abs(optimum.value(miss)) > rules.SLACK * grid.lines[k].impedance,
     );
-    angleWeights &&= grown(angleWeights, isMissed, rules.GIVE_GROWTH);
+    angleWeights &&= grown(angleWeights, isMissed, rules.ANGLE_GROWTH);
   }
   return best;
 }
