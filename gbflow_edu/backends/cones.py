@@ -1,14 +1,12 @@
-"""Clarabel, ECOS and SCS: how each is called on a cone program, and how its optimum is verified."""
+"""Solve a cone program so that its optimum can be trusted, whatever the sizes of its numbers."""
 
-from collections.abc import Sequence
-from importlib.util import find_spec
-from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .base import Outcome, triangle
+from .base import Outcome
+from .cone_solvers import Point, Program, call
 
 # Rounding can stall a solver just short of its default duality gap of 1e-8. Later attempts take another
 # path, and ask for 1e-6, which is still far finer than any cost is known.
@@ -34,43 +32,52 @@ ACCURACY = 1e-5
 # A solver's tolerances are relative to its largest number. So a limit that lies further than this from the
 # origin is left out, and is put back only if the answer breaks it.
 _FAR = 1e3
-_CLARABEL = {
-    "Solved": "optimal",
-    "AlmostSolved": "inaccurate",
-    "PrimalInfeasible": "infeasible",
-    "DualInfeasible": "unbounded",
-}
-_ECOS = {0: "optimal", 10: "inaccurate", 1: "infeasible", 2: "unbounded", -4: "interrupted"}
-_SCS = {1: "optimal", 2: "inaccurate", -2: "infeasible", -1: "unbounded", -5: "interrupted"}
+# A relaxation may waste power in a current far larger than any real one. Where a cone's side passes this
+# size, a solver can stop well short of the optimum and report a small gap.
+_LARGE = 100
+_MOST_RESCALINGS = 3
 
 
-class Program(NamedTuple):
-    """Minimise ``½x·Px + c·x``, with ``b − Ax`` in the cones, which take its rows in this order."""
-
-    P: sparse.csc_matrix
-    c: np.ndarray
-    A: sparse.csc_matrix
-    b: np.ndarray
-    zero: int
-    nonnegative: int
-    second_order: Sequence[int]
-    semidefinite: Sequence[int]
-    exponential: int = 0
-    power: Sequence[float] = ()
-
-
-Answer = tuple[Outcome, np.ndarray, np.ndarray]  # with the variables and the duals
-
-
-def require_installed(solver: str) -> None:
-    if find_spec(solver) is None:
-        raise ValueError(
-            f"{solver.upper()} is not installed (some systems have no wheel of it): use clarabel"
-        )
-
-
-def solve(solver: str, program: Program, settings: dict[str, Any], scale: float, constant: float) -> Answer:
+def solve(solver: str, program: Program, settings: dict[str, Any], scale: float, constant: float) -> Point:
     """The outcome's bound is on ``scale·(objective + constant)``."""
+    outcome, x, z = _verified(solver, program, settings, scale, constant)
+    scaled, at = program, x
+    for _ in range(_MOST_RESCALINGS):
+        if outcome.status not in ("optimal", "inaccurate") or not _sides(scaled, at).max(initial=0) > _LARGE:
+            break
+        scaled, rows, columns = _scaled_to(program, x)
+        outcome, at, z = _verified(solver, scaled, settings, scale, constant)
+        x, z = columns * at, rows.T @ z
+        if outcome.status in ("infeasible", "unbounded"):  # That contradicts the first solve.
+            outcome = outcome._replace(status="inaccurate")
+    return outcome, x, z
+
+
+def _sides(program: Program, x: np.ndarray, constant: bool = False) -> np.ndarray:
+    """The u and v of each cone, written as u·v ≥ |t|², with or without their constant terms."""
+    (first, last), rows = program.cone_ends, constant * program.b - program.A @ x
+    return np.array([rows[first] + rows[last], rows[first] - rows[last]])
+
+
+def _scaled_to(program: Program, x: np.ndarray) -> tuple[Program, Any, np.ndarray]:
+    """The same program, in which no variable or side is above 1 at ``x``; and the factors that make it so."""
+    (P, c, A, b, *_), (first, last) = program, program.cone_ends
+    columns, (u, v) = np.maximum(abs(x), 1), np.maximum(_sides(program, x, constant=True), 1)
+    linear, diagonal = program.zero + program.nonnegative, np.ones(len(b))
+    diagonal[:linear] = ((abs(A) @ np.ones(len(x)) + 1e-300) / (abs(A) @ columns + 1e-300))[:linear]
+    # Dividing the sides by u and v, and t by the root of their product, leaves a cone as it is.
+    inside = np.repeat((u * v) ** -0.5, program.second_order)
+    diagonal[linear : linear + len(inside)] = inside
+    diagonal[first] = diagonal[last] = (1 / u + 1 / v) / 2
+    across = sparse.csr_array(((1 / u - 1 / v) / 2, (first, last)), (len(b), len(b)))
+    rows, D = sparse.diags_array(diagonal) + across + across.T, sparse.diags_array(columns)
+    P, A = (sparse.csc_matrix(matrix).sorted_indices() for matrix in (D @ P @ D, rows @ A @ D))
+    return program._replace(P=P, c=c * columns, A=A, b=rows @ b), rows, columns
+
+
+def _verified(
+    solver: str, program: Program, settings: dict[str, Any], scale: float, constant: float
+) -> Point:
     outcome, x, z = _without_far_limits(solver, program, settings)
     # A semidefinite program often stalls short of the solver's tolerance, but within ACCURACY.
     if not (outcome.status == "optimal" or (outcome.status == "inaccurate" and program.semidefinite)):
@@ -94,7 +101,7 @@ def _objective_and_gap(program: Program, x: np.ndarray, z: np.ndarray) -> tuple[
     return c @ x + x @ Px / 2, abs(c @ x + x @ Px + b @ z) + abs(residual) @ abs(x)
 
 
-def _without_far_limits(solver: str, program: Program, settings: dict[str, Any]) -> Answer:
+def _without_far_limits(solver: str, program: Program, settings: dict[str, Any]) -> Point:
     _, _, A, b, zero, nonnegative, *_ = program
     far = b > _FAR * np.bincount(A.indices, abs(A.data), len(b))
     far[:zero] = far[zero + nonnegative :] = False
@@ -109,60 +116,10 @@ def _without_far_limits(solver: str, program: Program, settings: dict[str, Any])
     return outcome, x, z
 
 
-def _without(rows: np.ndarray, solver: str, program: Program, settings: dict[str, Any]) -> Answer:
+def _without(rows: np.ndarray, solver: str, program: Program, settings: dict[str, Any]) -> Point:
     kept, duals = np.flatnonzero(~rows), np.zeros(len(rows))
     if rows.any():
         nonnegative = program.nonnegative - int(rows.sum())
         program = program._replace(A=program.A[kept], b=program.b[kept], nonnegative=nonnegative)
-    outcome, x, duals[kept] = {"clarabel": _clarabel, "ecos": _ecos, "scs": _scs}[solver](program, settings)
-    if outcome.status == "interrupted":  # ECOS and SCS catch Ctrl-C themselves.
-        raise KeyboardInterrupt
-    return outcome._replace(message=outcome.message.strip().lower()), np.asarray(x), duals
-
-
-def _clarabel(program: Program, settings: dict[str, Any]) -> Answer:
-    import clarabel
-
-    chosen = clarabel.DefaultSettings()
-    for name, value in {"verbose": False, **settings}.items():
-        setattr(chosen, name, value)
-    cones = [clarabel.ZeroConeT(program.zero), clarabel.NonnegativeConeT(program.nonnegative)]
-    for size, run in groupby(program.second_order):
-        cones += [clarabel.SecondOrderConeT(size)] * len(list(run))
-    cones += map(clarabel.PSDTriangleConeT, program.semidefinite)
-    cones += [*[clarabel.ExponentialConeT()] * program.exponential, *map(clarabel.PowerConeT, program.power)]
-    record = clarabel.DefaultSolver(*program[:4], cones, chosen).solve()
-    said = "".join(f" {letter}" if letter.isupper() else letter for letter in str(record.status))
-    return Outcome(_CLARABEL.get(str(record.status), "stopped"), said), record.x, record.z
-
-
-def _ecos(program: Program, settings: dict[str, Any]) -> Answer:
-    import ecos
-
-    _, c, A, b, zero, nonnegative, sizes, semidefinite, exponential, power = program
-    if semidefinite or power:
-        raise ValueError("ECOS cannot take a semidefinite or a power cone: use clarabel or scs")
-    rows = np.arange(zero, len(b))
-    if exponential:  # ECOS has their last two entries the other way round.
-        rows[-3 * exponential :] += np.tile([0, 1, -1], exponential)
-    cones = {"l": nonnegative, "q": list(sizes), "e": exponential}
-    record = ecos.solve(c, A[rows], b[rows], cones, A[:zero], b[:zero], verbose=False, **settings)
-    outcome = Outcome(_ECOS.get(record["info"]["exitFlag"], "stopped"), record["info"]["infostring"])
-    return outcome, record["x"], np.append(record["y"], record["z"][rows - zero])
-
-
-def _scs(program: Program, settings: dict[str, Any]) -> Answer:
-    import scs
-
-    rows, first = np.arange(len(program.b)), program.zero + program.nonnegative + sum(program.second_order)
-    for size in program.semidefinite:  # SCS reads a matrix's upper triangle by rows.
-        order = first + triangle(size)[np.triu_indices(size)]
-        rows[first : first + len(order)] = order
-        first += len(order)
-    data = {"P": program.P, "c": program.c, "A": program.A[rows], "b": program.b[rows]}
-    cones = {
-        key: size for key, size in zip(("z", "l", "q", "s", "ep", "p"), program[4:], strict=True) if size
-    }
-    record = scs.solve(data, cones, verbose=False, **settings)
-    outcome = Outcome(_SCS.get(record["info"]["status_val"], "stopped"), record["info"]["status"])
-    return outcome, record["x"], record["y"][np.argsort(rows)]
+    outcome, x, duals[kept] = call(solver, program, settings)
+    return outcome, x, duals

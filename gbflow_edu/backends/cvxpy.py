@@ -14,6 +14,7 @@ from scipy import sparse
 from ..equations import Bounds, Branch
 from . import cones
 from .base import Additions, Constraint, Layout, Outcome, Reusable, as_constraints
+from .cone_solvers import Program, require_installed
 from .cvxpy_model import (
     CvxpyModel,
     Period,
@@ -32,7 +33,7 @@ _ORDERS = {"V": "buses", "theta": "buses", "p": "branches", "pg": "generators"}
 
 class Cvxpy(Reusable):
     def __init__(self, solver: str, units: Mapping[str, float] | None) -> None:
-        cones.require_installed(solver)
+        require_installed(solver)
         self.model, self.attempts = CvxpyModel(), cones.ATTEMPTS[solver]
         self._solver, self._units, self.is_open = solver, units or {}, units is not None
         #: CVXPY's own variables and parameters, by name.
@@ -128,7 +129,7 @@ class Cvxpy(Reusable):
             raise ValueError("the solvers here take no power cone of more than three dimensions")
         P = sparse.csc_matrix(data.get("P", (len(c), len(c)))) / scale
         sizes = dims.zero, dims.nonneg, dims.soc, dims.psd, dims.exp, dims.p3d
-        program = cones.Program(P, c / scale, sparse.csc_matrix(data["A"]), data["b"], *sizes)
+        program = Program(P, c / scale, sparse.csc_matrix(data["A"]), data["b"], *sizes)
         outcome, x, z = cones.solve(self._solver, program, settings, scale, inverse[-1]["offset"] / scale)
         if outcome.status == "optimal":
             record = SimpleNamespace(status="Solved", x=x, z=scale * z, obj_val=0, solve_time=0, iterations=0)

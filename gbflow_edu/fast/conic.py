@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..backends import cones
 from ..backends.base import Constraint, Outcome, Solver, as_constraints, second_order, triangle
+from ..backends.cone_solvers import Program, require_installed
 from ..equations import Bounds, Equal, RotatedCone, Semidefinite
 from .affine import Affine
 
@@ -25,7 +26,7 @@ class _Block(NamedTuple):
 
 class Conic(Solver):
     def __init__(self, solver: str, reduced: bool) -> None:
-        cones.require_installed(solver)
+        require_installed(solver)
         import_module(solver)
         self._solver, self.attempts = solver, cones.ATTEMPTS[solver]
         if reduced and solver in _FIRST_PASS:
@@ -101,7 +102,7 @@ class Conic(Solver):
         zero, nonnegative, *sizes = (
             [n for b in blocks if b.kind == kind for n in b.sizes] for kind in range(4)
         )
-        program = cones.Program(P, slopes, A, rows.constant, sum(zero), sum(nonnegative), sizes[0], sizes[1])
+        program = Program(P, slopes, A, rows.constant, sum(zero), sum(nonnegative), sizes[0], sizes[1])
         outcome, self._x, self._duals = cones.solve(
             self._solver, program, settings, self.scale, goal.constant[0]
         )

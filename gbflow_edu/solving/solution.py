@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..models.scaling import fitted_grid
 from ..network import Network
-from ..network.grid import Grid
 from ..text import Summary, printable
 
 #: Below this mismatch, per unit on a base that fits the network, voltages and angles are an AC solution.
@@ -135,7 +135,7 @@ class Solution(Optimum):
 
 
 def solves_ac(solution: Solution) -> bool:
-    return solution.mismatch < AC_TOLERANCE * Grid(solution.network).unit
+    return solution.mismatch < AC_TOLERANCE * fitted_grid(solution.network).unit
 
 
 def compare(*solutions: Solution) -> pd.DataFrame:

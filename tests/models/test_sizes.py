@@ -1,5 +1,8 @@
 """Numbers of very different size change no answer, and no bound lies above the optimum."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -116,6 +119,53 @@ def test_a_large_battery_beside_a_small_demand(model):
     assert cost == pytest.approx(1.2 + 1000 - 81 * 50, abs=0.05)
     unlimited = gb.schedule([site(10, price) for price in (20, 30)], 1, [gb.Battery(2, 1e9, 1e9)], model)
     assert unlimited.cost == pytest.approx(400, abs=0.01)
+
+
+def light_feeder(case, load):
+    limits = {"pmin_mw": -100, "pmax_mw": 100, "qmin_mvar": -100, "qmax_mvar": 100}
+    return gb.load_case(case).scale_load(load).with_generator(1, **limits)
+
+
+def with_farm(network, bus, size_mw):
+    return network.add_generator(bus, pmax_mw=size_mw, qmin_mvar=0, qmax_mvar=0, cost=(0, 0))
+
+
+@pytest.mark.parametrize("model", ["relaxed", "approximate"])
+@pytest.mark.parametrize("load", [0.3, 0.1, 0.01])
+@pytest.mark.parametrize(
+    ("case", "bus", "size_mw"), [("case33bw", 18, 5), ("case69", 18, 5), ("case141", 80, 60)]
+)
+def test_a_relaxation_that_wastes_a_large_current_is_solved_to_its_optimum(case, bus, size_mw, load, model):
+    feeder = light_feeder(case, load)
+    for network in (with_farm(feeder, bus, size_mw), feeder.with_generator(1, cost=(-10, 0))):
+        expected = gb.solve(network, model, solver="ipopt").cost
+        assert gb.solve(network, model).cost == pytest.approx(expected, rel=2e-5)
+
+
+@pytest.mark.parametrize("solver", ["clarabel", "ecos"])
+def test_an_open_model_that_wastes_a_large_current_has_its_optimum_and_prices(solver):
+    network = with_farm(light_feeder("case141", 0.3), 80, 60)
+    problem, expected = (
+        gb.prepare(network, "relaxed", solver=solver),
+        gb.solve(network, "relaxed", solver="ipopt"),
+    )
+    assert problem.model.constraints
+    solution = problem.solve()
+    assert solution.cost == pytest.approx(expected.cost, rel=2e-5)
+    assert solution.buses.price_p.to_numpy() == pytest.approx(expected.buses.price_p, abs=0.01)
+
+
+def test_a_battery_that_exports_through_a_wasteful_relaxation():
+    day = [light_feeder("case141", 0.1).with_generator(1, cost=(price, 0)) for price in (10, 10, 10, 90)]
+    run = partial(gb.schedule, day, 1, [gb.Battery(80, 36, 72, efficiency=0.95)], "relaxed")
+    assert run().cost == pytest.approx(run(solver="ipopt").cost, rel=2e-5)
+
+
+def test_a_solution_is_called_ac_on_the_base_that_it_was_solved_on():
+    """The demand alone would give a base of 0.001 MVA, but 5 MW can be exported."""
+    solution = gb.solve(with_farm(light_feeder("case33bw", 0.001), 18, 5))
+    assert "solves the AC equations" in repr(replace(solution, mismatch=5e-8))
+    assert "not an AC solution" in repr(replace(solution, mismatch=2e-7))
 
 
 @pytest.mark.parametrize("model", ["approximate", "relaxed"])

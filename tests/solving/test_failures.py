@@ -106,6 +106,20 @@ def test_a_solvers_word_is_not_taken(backend, options, error, monkeypatch):
     assert caught.value.status == "inaccurate"
 
 
+@pytest.mark.parametrize("run", [gb.solve, lambda network: gb.schedule([network] * 2)])
+@pytest.mark.parametrize(
+    ("equation", "wrong", "flaw"),
+    [
+        ("quadrature_drop", lambda b: b.X * b.p + b.R * b.q, "misses the AC equations by"),
+        ("series_ampacity", lambda b: 4 * b.K, r"loads branch \d+ to 1\d\d\.\d\d%"),
+    ],
+)
+def test_a_wrong_equation_is_caught_by_the_phasors(equation, wrong, flaw, run, monkeypatch):
+    monkeypatch.setattr(gb.equations, equation, wrong)
+    with pytest.raises(gb.SolveError, match=flaw):
+        run(gb.load_case("case9").with_branch(7, rate_mva=100))
+
+
 def test_a_cost_without_a_floor():
     network = PLAIN.add_generator(1, cost=(1, 0)).add_generator(1, pmin_mw=-np.inf, pmax_mw=1, cost=(9, 0))
     with pytest.raises(gb.SolveError) as caught:
