@@ -41,15 +41,15 @@ _MOST_RESCALINGS = 3
 def solve(solver: str, program: Program, settings: dict[str, Any], scale: float, constant: float) -> Point:
     """The outcome's bound is on ``scale·(objective + constant)``."""
     outcome, x, z = _verified(solver, program, settings, scale, constant)
-    scaled, at = program, x
-    for _ in range(_MOST_RESCALINGS):
-        if outcome.status not in ("optimal", "inaccurate") or not _sides(scaled, at).max(initial=0) > _LARGE:
-            break
+    scaled, at, rescalings = program, x, 0
+    while outcome.status in ("optimal", "inaccurate") and _sides(scaled, at).max(initial=0) > _LARGE:
+        if (rescalings := rescalings + 1) > _MOST_RESCALINGS:
+            return Outcome("inaccurate", "its answer grows with each rescaling"), x, z
         scaled, rows, columns = _scaled_to(program, x)
         outcome, at, z = _verified(solver, scaled, settings, scale, constant)
         x, z = columns * at, rows.T @ z
         if outcome.status in ("infeasible", "unbounded"):  # That contradicts the first solve.
-            outcome = outcome._replace(status="inaccurate")
+            return outcome._replace(status="inaccurate"), x, z
     return outcome, x, z
 
 
