@@ -113,7 +113,14 @@ def case(name):
     return gb.load_case(name)
 
 
+def exporting(name, load, bus, size_mw):
+    feeder = case(name).scale_load(load).with_generator(1, pmin_mw=-100, qmin_mvar=-100, qmax_mvar=100)
+    return feeder.add_generator(bus, pmax_mw=size_mw, qmin_mvar=0, qmax_mvar=0, cost=(0, 0))
+
+
 FEATURES = {
+    "a relaxation that wastes a large current": lambda: exporting("case141", 0.3, 80, 60),
+    "far more export than demand": lambda: exporting("case33bw", 0.01, 18, 5),
     "118 buses": lambda: case("case118"),
     "kilowatts": house,
     "angle limits": lambda: case("case9").with_branch(8, angle_min_deg=-3, angle_max_deg=4),

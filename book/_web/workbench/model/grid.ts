@@ -103,16 +103,26 @@ function usualImpedance(branches: Branch[]): number {
   return impedances[impedances.length >> 1] ?? 0;
 }
 
-/** As in the library: the power of ten below the MVA that must flow, and for a large network 100 MVA. */
+/** As in the library: the power of ten below the MVA that must flow, unless far more can be traded. */
 function fittedBase(given: number, buses: Bus[], branches: Branch[], running: Generator[]): number {
   const powers = [
     ...buses.flatMap((bus) => [Math.hypot(bus.pd_mw, bus.qd_mvar), Math.hypot(bus.gs_mw, bus.bs_mvar)]),
     ...branches.map((row) => Math.abs(row.b_from_pu + row.b_to_pu) * given),
     ...running.map((row) => Math.abs(Math.min(Math.max(0, row.pmin_mw), row.pmax_mw))),
   ].filter((power) => power > 0);
-  if (!powers.length) powers.push((0.1 * given) / (usualImpedance(branches) || given / 1000));
+  const capacity = (0.1 * given) / (usualImpedance(branches) || given / 1000);
+  if (!powers.length) powers.push(capacity);
   const total = sum(powers);
-  return 10 ** Math.floor(Math.log10(Math.min(total, Math.max(100, total / powers.length))) + 1e-9);
+  const base = 10 ** Math.floor(Math.log10(Math.min(total, Math.max(100, total / powers.length))) + 1e-9);
+  const traded = tradable(running, capacity);
+  return base >= 100 || traded < 300 * base ? base : Math.min(100, 10 ** Math.floor(Math.log10(traded / 30)));
+}
+
+/** The MW that generators could sell to others that absorb power, as far as the branches could carry it. */
+function tradable(running: Generator[], capacity: number): number {
+  const within = (mw: number) => Math.min(Math.max(mw, 0), capacity);
+  const taken = sum(running.map((row) => within(-row.pmin_mw)));
+  return within(sum(running.map((row) => Math.min(within(row.pmax_mw), taken - within(-row.pmin_mw)))));
 }
 
 /** Such as "bus 4", or "branches 1, 2, 3, 4, 5 and 7 more". */
