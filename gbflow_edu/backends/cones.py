@@ -32,7 +32,7 @@ ACCURACY = 1e-5
 # A solver's tolerances are relative to its largest number. So a limit that lies further than this from the
 # origin is left out, and is put back only if the answer breaks it.
 _FAR = 1e3
-# A relaxation may waste power in a current far larger than any real one. Where a cone's side passes this
+# A relaxation may waste power in a current far larger than any real one. Where a variable passes this
 # size, a solver can stop well short of the optimum and report a small gap.
 _LARGE = 100
 _MOST_RESCALINGS = 3
@@ -41,28 +41,32 @@ _MOST_RESCALINGS = 3
 def solve(solver: str, program: Program, settings: dict[str, Any], scale: float, constant: float) -> Point:
     """The outcome's bound is on ``scale·(objective + constant)``."""
     outcome, x, z = _verified(solver, program, settings, scale, constant)
-    scaled, at, rescalings = program, x, 0
-    while outcome.status in ("optimal", "inaccurate") and _sides(scaled, at).max(initial=0) > _LARGE:
+    scaled, at, duals, rescalings = program, x, z, 0
+    while outcome.status in ("optimal", "inaccurate") and _needs_rescaling(scaled, at, duals):
         if (rescalings := rescalings + 1) > _MOST_RESCALINGS:
             return Outcome("inaccurate", "its answer grows with each rescaling"), x, z
         scaled, rows, columns = _scaled_to(program, x)
-        outcome, at, z = _verified(solver, scaled, settings, scale, constant)
-        x, z = columns * at, rows.T @ z
+        outcome, at, duals = _verified(solver, scaled, settings, scale, constant)
+        x, z = columns * at, rows.T @ duals
         if outcome.status in ("infeasible", "unbounded"):  # That contradicts the first solve.
             return outcome._replace(status="inaccurate"), x, z
     return outcome, x, z
 
 
-def _sides(program: Program, x: np.ndarray, constant: bool = False) -> np.ndarray:
-    """The u and v of each cone, written as u·v ≥ |t|², with or without their constant terms."""
-    (first, last), rows = program.cone_ends, constant * program.b - program.A @ x
-    return np.array([rows[first] + rows[last], rows[first] - rows[last]])
+def _needs_rescaling(program: Program, x: np.ndarray, z: np.ndarray) -> bool:
+    """Whether the gap would matter if each large variable were off by its square, not just by its size."""
+    if not (large := abs(x) > _LARGE).any():
+        return False
+    objective = _objective_and_gap(program, x, z)[0]
+    return abs(_dual_residual(program, x, z)[large]) @ x[large] ** 2 > ACCURACY / 10 * max(1, abs(objective))
 
 
 def _scaled_to(program: Program, x: np.ndarray) -> tuple[Program, Any, np.ndarray]:
     """The same program, in which no variable or side is above 1 at ``x``; and the factors that make it so."""
-    (P, c, A, b, *_), (first, last) = program, program.cone_ends
-    columns, (u, v) = np.maximum(abs(x), 1), np.maximum(_sides(program, x, constant=True), 1)
+    P, c, A, b, *_ = program
+    (first, last), slack, columns = program.cone_ends, b - A @ x, np.maximum(abs(x), 1)
+    # The sides of each cone, written as u·v ≥ |t|².
+    u, v = np.maximum([slack[first] + slack[last], slack[first] - slack[last]], 1)
     linear, diagonal = program.zero + program.nonnegative, np.ones(len(b))
     diagonal[:linear] = ((abs(A) @ np.ones(len(x)) + 1e-300) / (abs(A) @ columns + 1e-300))[:linear]
     # Dividing the sides by u and v, and t by the root of their product, leaves a cone as it is.
@@ -95,10 +99,15 @@ def _verified(
 
 def _objective_and_gap(program: Program, x: np.ndarray, z: np.ndarray) -> tuple[float, float]:
     """The dual objective is a bound only if the dual equations hold, so their residual adds to the gap."""
-    P, c, A, b, *_ = program
-    Px, columns = P @ x, np.repeat(np.arange(len(x)), np.diff(A.indptr))
-    residual = Px + c + np.bincount(columns, A.data * z[A.indices], len(x))
-    return c @ x + x @ Px / 2, abs(c @ x + x @ Px + b @ z) + abs(residual) @ abs(x)
+    curved, linear = x @ (program.P @ x), program.c @ x
+    gap = abs(linear + curved + program.b @ z) + abs(_dual_residual(program, x, z)) @ abs(x)
+    return linear + curved / 2, gap
+
+
+def _dual_residual(program: Program, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+    P, c, A, *_ = program
+    columns = np.repeat(np.arange(len(x)), np.diff(A.indptr))
+    return P @ x + c + np.bincount(columns, A.data * z[A.indices], len(x))
 
 
 def _without_far_limits(solver: str, program: Program, settings: dict[str, Any]) -> Point:
