@@ -54,7 +54,7 @@ def solve(solver: str, program: Program, settings: dict[str, Any], scale: float,
 
 
 def _needs_rescaling(program: Program, x: np.ndarray, z: np.ndarray) -> bool:
-    """Whether the gap would matter if each large variable were off by its square, not just by its size."""
+    """A large variable may be many times larger at the optimum, so here its residual counts by its square."""
     if not (large := abs(x) > _LARGE).any():
         return False
     objective = _objective_and_gap(program, x, z)[0]
@@ -68,7 +68,9 @@ def _scaled_to(program: Program, x: np.ndarray) -> tuple[Program, Any, np.ndarra
     # The sides of each cone, written as u·v ≥ |t|².
     u, v = np.maximum([slack[first] + slack[last], slack[first] - slack[last]], 1)
     linear, diagonal = program.zero + program.nonnegative, np.ones(len(b))
-    diagonal[:linear] = ((abs(A) @ np.ones(len(x)) + 1e-300) / (abs(A) @ columns + 1e-300))[:linear]
+    # Each linear row keeps the total size of its coefficients.
+    before, after = abs(A) @ np.ones(len(x)), abs(A) @ columns
+    np.divide(before, after, out=diagonal, where=(np.arange(len(b)) < linear) & (after > 0))
     # Dividing the sides by u and v, and t by the root of their product, leaves a cone as it is.
     inside = np.repeat((u * v) ** -0.5, program.second_order)
     diagonal[linear : linear + len(inside)] = inside

@@ -57,11 +57,9 @@ def _alone(day: Day, period: int, options: Options, helped: bool) -> Infeasible 
     grid = fitted_grid(network)
     options.kind(grid, options, solver := options.backend())
     outcome = run(solver, options.kind, grid, options)
-    error = (
-        explain_network(Failure(grid, options, outcome, False), names)
-        if isinstance(outcome, Outcome)
-        else None
-    )
+    if not isinstance(outcome, Outcome):
+        return None
+    error = explain_network(Failure(grid, options, outcome, False), names)
     return error if isinstance(error, Infeasible) else None
 
 

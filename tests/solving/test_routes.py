@@ -1,11 +1,14 @@
 """The quick routes to an answer give what the plain ones give."""
 
+from itertools import cycle
+
 import casadi as ca
 import numpy as np
 import pytest
 
 import gbflow_edu as gb
 from gbflow_edu import backends
+from gbflow_edu.backends import cones
 from gbflow_edu.fast.casadi import Casadi
 from gbflow_edu.models.options import Options
 from gbflow_edu.network.grid import Grid
@@ -36,6 +39,27 @@ def test_each_solver_gives_the_same_either_way(solver):
     assert ours.cost == pytest.approx(theirs.cost, rel=1e-5)
     for price in ("price_p", "price_q"):
         assert ours.buses[price].to_numpy() == pytest.approx(theirs.buses[price], abs=0.01)
+
+
+@pytest.mark.parametrize("route", [gb.solve, through_cvxpy])
+@pytest.mark.parametrize(
+    ("model", "solver"),
+    [(model, "clarabel") for model in ("approximate", "relaxed", "dc", "sdp")]
+    + [("relaxed", "scs"), ("relaxed", "ecos")],
+)
+def test_a_rescaled_program_has_the_same_cost_and_prices(model, solver, route, monkeypatch):
+    network = gb.load_case("case9").with_branch(9, rate_mva=40)
+    plain, answers = route(network, model, solver=solver), cycle([True, False])
+    monkeypatch.setattr(cones, "_needs_rescaling", lambda *_: next(answers))
+    rescaled = route(network, model, solver=solver)
+    assert rescaled.cost == pytest.approx(plain.cost, rel=1e-5 if model == "sdp" else 1e-6)
+    assert rescaled.buses.price_p.to_numpy() == pytest.approx(plain.buses.price_p, rel=1e-3)
+
+
+def test_an_answer_that_rescaling_does_not_settle_is_refused(monkeypatch):
+    monkeypatch.setattr(cones, "_needs_rescaling", lambda *_: True)
+    with pytest.raises(gb.SolveError, match="grows with each rescaling"):
+        gb.solve(gb.load_case("case9"), "relaxed")
 
 
 @pytest.mark.parametrize("reduced", [False, True])
